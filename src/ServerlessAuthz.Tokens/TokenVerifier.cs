@@ -2,7 +2,6 @@ using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
-using BitFaster.Caching.Lru;
 using Microsoft.IdentityModel.JsonWebTokens;
 using ServerlessAuthz.Core.Caching;
 using ServerlessAuthz.Tokens.Keys;
@@ -15,8 +14,11 @@ internal sealed class TokenVerifier(TokenOptions options, TimeProvider time, Htt
 {
     public const int MaxTokenLength = 16 * 1024;
 
+    // For long groups claims.
+    private const long BudgetPerToken = 2048;
+
     private readonly IssuerKeys _keys = new(new IssuerClient(options.Issuer, time, handler), time);
-    private readonly FastConcurrentLru<Digest, Remembered> _verified = new(options.CacheCapacity);
+    private readonly BoundedCache<Digest, Remembered> _verified = new(options.CacheCapacity, new(options.CacheCapacity * BudgetPerToken));
 
     /// <summary>Fetches the issuer's keys before a token needs them.</summary>
     /// <exception cref="IssuerException">They cannot be had.</exception>
@@ -67,7 +69,7 @@ internal sealed class TokenVerifier(TokenOptions options, TimeProvider time, Htt
             return TokenCheck.Refused(keys.Has(jwt.Kid) ? "bad_signature" : "unknown_key");
         }
 
-        _verified.AddOrUpdate(digest, new(check.Token, keys, now, jwt.ValidTo - now.Wall.UtcDateTime));
+        _verified.Put(digest, new(check.Token, keys, now, jwt.ValidTo - now.Wall.UtcDateTime), Footprint.Of(check.Token.Caller));
         return check;
     }
 

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using BitFaster.Caching.Lru;
 using ServerlessAuthz.Core.Model;
 using ServerlessAuthz.Core.Ports;
 using ServerlessAuthz.Core.Rows;
@@ -8,9 +7,9 @@ using Batch = System.Collections.Generic.Dictionary<string, ServerlessAuthz.Core
 namespace ServerlessAuthz.Core.Caching;
 
 /// <summary>Parsed rows, absent ones too. Concurrent misses of a key share one read.</summary>
-internal sealed class RowCache(IRowReader table, ISharedRows? shared, FeedWatcher feed, CacheOptions options, TimeProvider time)
+internal sealed class RowCache(IRowReader table, ISharedRows? shared, FeedWatcher feed, CacheOptions options, CacheBudget budget, TimeProvider time)
 {
-    private readonly ConcurrentLru<string, Copy<Entity?>> _copies = new(2 * options.Capacity);
+    private readonly BoundedCache<string, Copy<Entity?>> _copies = new(2 * options.Capacity, budget);
     private readonly ConcurrentDictionary<string, Task<Batch>> _reading = new();
 
     public Copy<Entity?>? Find(string key, FeedView view, Moment now) => _copies.TryGet(key, out var copy) && copy.IsCurrent(view, now) ? copy : null;
@@ -79,7 +78,7 @@ internal sealed class RowCache(IRowReader table, ISharedRows? shared, FeedWatche
         foreach (var (key, row, _, readAt) in found)
         {
             batch[key] = new(row is null ? null : RowParser.Parse(row), [key], before, loadedAtLook, began.Plus(options.TimeToLive - (began.Wall - readAt)));
-            _copies.AddOrUpdate(key, batch[key]);
+            _copies.Put(key, batch[key], Footprint.Of(row, batch[key].Value));
         }
 
         return batch;

@@ -14,10 +14,10 @@ internal sealed class WarmCache
     private readonly RowCache _rows;
     private readonly TimeProvider _time;
 
-    public WarmCache(IRowReader table, IPurgeFeed feed, ISharedRows? shared, CacheOptions options, TimeProvider time)
+    public WarmCache(IRowReader table, IPurgeFeed feed, ISharedRows? shared, CacheOptions options, CacheBudget budget, TimeProvider time)
     {
         _feed = new(feed, options, shared is null ? 0 : HistoryForSharedRows, time);
-        _rows = new(table, shared, _feed, options, time);
+        _rows = new(table, shared, _feed, options, budget, time);
         _time = time;
     }
 

@@ -1,4 +1,3 @@
-using BitFaster.Caching.Lru;
 using ServerlessAuthz.Core.Caching;
 using ServerlessAuthz.Core.Evaluation;
 using ServerlessAuthz.Core.Model;
@@ -9,20 +8,25 @@ namespace ServerlessAuthz.Core.Engine;
 /// <summary>The evaluator behind the warm cache. Thread-safe. It throws rather than answer from data that it cannot vouch for.</summary>
 internal sealed class AccessEngine
 {
-    private readonly ConcurrentLru<Caller, Copy<Principal>> _principals;
-    private readonly ConcurrentLru<Target, Copy<Chain>> _chains;
+    private readonly BoundedCache<Caller, Copy<Principal>> _principals;
+    private readonly BoundedCache<Target, Copy<Chain>> _chains;
     private readonly Func<Reading, Caller, ValueTask<Principal>> _loadPrincipal;
 
     public AccessEngine(IStore store, EngineOptions options, TimeProvider time, ISharedRows? shared = null)
     {
-        Cache = new(store, store, shared, options.Cache, time);
+        var budget = new CacheBudget(options.Cache.RowBudgetBytes);
+        Cache = new(store, store, shared, options.Cache, budget, time);
+        ListBudget = new(options.Cache.ListBudgetBytes);
         Principals = new(options.Admins);
-        _principals = new(options.Cache.Capacity);
-        _chains = new(options.Cache.Capacity);
+        _principals = new(options.Cache.Capacity, budget);
+        _chains = new(options.Cache.Capacity, budget);
         _loadPrincipal = LoadPrincipalAsync;
     }
 
     public WarmCache Cache { get; }
+
+    /// <summary>Apart from the rows' budget, so that long lists do not cost decisions their cache.</summary>
+    public CacheBudget ListBudget { get; }
 
     public PrincipalLoader Principals { get; }
 
@@ -52,7 +56,8 @@ internal sealed class AccessEngine
             : LoadAndCheckAsync(caller, action, target, strict, cancellation);
     }
 
-    public ValueTask<Principal> PrincipalAsync(Reading reading, Caller caller) => reading.DeriveAsync(_principals, caller, _loadPrincipal);
+    public ValueTask<Principal> PrincipalAsync(Reading reading, Caller caller) =>
+        reading.DeriveAsync(_principals, caller, _loadPrincipal, static (caller, _) => Footprint.Of(caller));
 
     public ValueTask<Chain> ChainAsync(Reading reading, Target target) =>
         reading.DeriveAsync(_chains, target, static (reading, target) => ChainLoader.LoadAsync(reading, target));

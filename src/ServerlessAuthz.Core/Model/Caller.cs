@@ -17,5 +17,8 @@ internal readonly record struct Caller
 
     public string? UserId { get; }
 
+    /// <summary>The characters in all the claimed groups.</summary>
+    public int ClaimedGroupsLength => _claimedGroups?.Length ?? 0;
+
     public string[] ClaimedGroups() => _claimedGroups?.Split('\n', StringSplitOptions.RemoveEmptyEntries) ?? [];
 }

@@ -1,4 +1,3 @@
-using BitFaster.Caching.Lru;
 using ServerlessAuthz.Core.Caching;
 using ServerlessAuthz.Core.Engine;
 using ServerlessAuthz.Core.Evaluation;
@@ -16,15 +15,14 @@ internal sealed record PermittedIds(Page<string> Page, bool TypeWide);
 /// <remarks>Actions are canonical and targets valid.</remarks>
 internal sealed class Searches(AccessEngine engine, IIndexReader index)
 {
-    // Few, since one list can be long.
-    private readonly ConcurrentLru<Question, Copy<(Candidates Candidates, bool TypeWide)>> _candidates = new(200);
-    private readonly ConcurrentLru<(Question Question, string? After, int Limit), Copy<PermittedIds>> _pages = new(1000);
+    private readonly BoundedCache<Question, Copy<(Candidates Candidates, bool TypeWide)>> _candidates = new(200, engine.ListBudget);
+    private readonly BoundedCache<(Question Question, string? After, int Limit), Copy<PermittedIds>> _pages = new(1000, engine.ListBudget);
 
     public ValueTask<PermittedIds> ResourcesAsync(Reading reading, Caller caller, string action, string type, string? after, int limit) =>
         reading.DeriveAsync(_pages, (Question: new(caller, action, type), After: after, Limit: limit), async (reading, asked) =>
         {
             var principal = await engine.PrincipalAsync(reading, caller);
-            var (candidates, typeWide) = await reading.DeriveAsync(_candidates, asked.Question, FindCandidatesAsync);
+            var (candidates, typeWide) = await CandidatesAsync(reading, asked.Question);
             var page = await candidates.PageAsync<string>(IndexFor(reading), after, limit, async ids =>
             {
                 var existing = await ExistingAsync(reading, type, ids, candidates);
@@ -32,10 +30,10 @@ internal sealed class Searches(AccessEngine engine, IIndexReader index)
                 return ids.Select((id, at) => existing[at] && Evaluator.Decide(principal, action, chains[at]).Allowed ? id : null);
             });
             return new PermittedIds(page, typeWide);
-        });
+        }, static (asked, permitted) => Footprint.Of(asked.Question.Caller) + Footprint.Of(permitted.Page.Items));
 
     public async ValueTask<bool> IsTypeWideAsync(Reading reading, Caller caller, string action, string type) =>
-        (await reading.DeriveAsync(_candidates, new(caller, action, type), FindCandidatesAsync)).TypeWide;
+        (await CandidatesAsync(reading, new(caller, action, type))).TypeWide;
 
     /// <summary>The stored users who are allowed.</summary>
     /// <param name="mayShow">Whether the asker may know about a user.</param>
@@ -78,6 +76,9 @@ internal sealed class Searches(AccessEngine engine, IIndexReader index)
         })]);
         return [.. ids.Select((id, at) => rows[at] is not (null or User { Deleted: true }) || candidates.Known.Contains(id))];
     }
+
+    private ValueTask<(Candidates Candidates, bool TypeWide)> CandidatesAsync(Reading reading, Question question) =>
+        reading.DeriveAsync(_candidates, question, FindCandidatesAsync, static (question, found) => Footprint.Of(question.Caller) + Footprint.Of(found.Candidates.Known));
 
     private async ValueTask<(Candidates Candidates, bool TypeWide)> FindCandidatesAsync(Reading reading, Question question)
     {

@@ -66,6 +66,22 @@ public sealed class TokenVerifierTests : VerifierTestBase
     }
 
     [Theory]
+    [InlineData(1, "cached")]
+    [InlineData(200, "verified")]
+    public async Task Tokens_with_long_groups_claims_are_let_go_before_the_cache_is_full(int groups, string again)
+    {
+        Verifier = new(Options with { GroupsClaim = "groups", CacheCapacity = 100 }, Time);
+        var claim = string.Join(',', Enumerable.Range(0, groups).Select(n => $"\"{n:D36}\""));
+        string[] tokens = [.. Enumerable.Range(0, 20).Select(n => Issuer.Token($$"""{"sub":"u{{n}}","groups":[{{claim}}]}"""))];
+        foreach (var token in tokens)
+        {
+            Assert.Equal("verified", await CheckAsync(token));
+        }
+
+        Assert.Equal(again, await CheckAsync(tokens[0]));
+    }
+
+    [Theory]
     [InlineData("RS512")]
     [InlineData("PS256")]
     [InlineData("ES256")]

@@ -1,0 +1,32 @@
+using ServerlessAuthz.Core.Model;
+using ServerlessAuthz.Core.Rows;
+
+namespace ServerlessAuthz.Core.Caching;
+
+/// <summary>Rough sizes in memory, in bytes, for a <see cref="CacheBudget"/>.</summary>
+internal static class Footprint
+{
+    // An item of a list or map with its string's header, and without its text.
+    private const int PerItem = 100;
+
+    // The key, and what a derived value keeps for each input. The input itself is charged as a row.
+    private const int PerInput = 64;
+
+    public static long Of(Row? row, Entity? entity) => (sizeof(char) * (row?.Size ?? 0L)) + (PerItem * ItemsIn(entity));
+
+    public static long Of(Caller caller) => sizeof(char) * caller.ClaimedGroupsLength;
+
+    public static long Of(IEnumerable<string> ids) => ids.Sum(id => PerItem + (sizeof(char) * (long)id.Length));
+
+    public static long OfInputs(Copy copy) => PerInput * (long)copy.Inputs.Length;
+
+    private static long ItemsIn(Entity? entity) => entity switch
+    {
+        User user => user.Groups.Count + user.Roles.Count,
+        Group group => group.Groups.Count + group.Roles.Count + group.Grants.Count + group.Permissions.Values.Sum(actions => 1 + actions.Listed.Count),
+        Resource resource => resource.Grants.Count + resource.References.Count,
+        Role role => role.Policies.Sum(policy => 3 + policy.Actions.Listed.Count + ((policy.Ids ?? policy.Except)?.Count ?? 0)),
+        Schema schema => 5 * (schema.Types.Count + (schema.Document.Routes?.Count ?? 0)),
+        _ => 0,
+    };
+}
