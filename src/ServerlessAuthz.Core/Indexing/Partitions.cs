@@ -20,6 +20,8 @@ internal static class Partitions
     /// <summary>Audit entries by time.</summary>
     public const string Audit = "audit";
 
+    private const string ReferrersPrefix = "referrers/";
+
     /// <summary>The later parts of a long audit entry.</summary>
     public static string AuditParts(string entry) => $"audit/{entry}";
 
@@ -57,7 +59,9 @@ internal static class Partitions
     public static string Children(ResourceRef parent) => $"children/{parent}";
 
     /// <summary>Resources, as type/id.</summary>
-    public static string Referrers(ResourceRef resource) => $"referrers/{resource}";
+    public static string Referrers(ResourceRef resource) => $"{ReferrersPrefix}{resource}";
+
+    public static bool IsReferrers(string partition) => partition.StartsWith(ReferrersPrefix, StringComparison.Ordinal);
 
     /// <summary>Ids of the type's resources whose parent is of the parent type.</summary>
     public static string Placed(string type, string parentType) => $"placed/{type}/{parentType}";
