@@ -3,12 +3,16 @@ namespace ServerlessAuthz.Core.Model;
 /// <summary>A set of canonical actions. Applications invent actions, so a set may also be "all but these".</summary>
 internal readonly struct ActionSet
 {
+    private const int LongestScan = 16;
+
     private readonly string[] _listed;
+    private readonly HashSet<string>? _index;
     private readonly bool _writeGivesCreate;
 
     private ActionSet(string[] listed, bool isAllBut, bool writeGivesCreate = false)
     {
         _listed = listed;
+        _index = listed.Length > LongestScan ? [.. listed] : null;
         IsAllBut = isAllBut;
         _writeGivesCreate = writeGivesCreate;
     }
@@ -32,10 +36,18 @@ internal readonly struct ActionSet
     public bool Covers(ActionSet other) =>
         (IsAllBut || !other.IsAllBut) && _listed.Concat(other._listed).Append(Actions.Create).Where(other.Contains).All(Contains);
 
+    public bool Overlaps(ActionSet other) =>
+        (IsAllBut && other.IsAllBut) || _listed.Concat(other._listed).Append(Actions.Create).Where(other.Contains).Any(Contains);
+
     private static string[] Canonical(IEnumerable<string> actions) => [.. actions.Select(Actions.Canonical).Distinct()];
 
     private bool Lists(string action)
     {
+        if (_index is not null)
+        {
+            return _index.Contains(action);
+        }
+
         foreach (var listed in _listed)
         {
             if (listed == action)

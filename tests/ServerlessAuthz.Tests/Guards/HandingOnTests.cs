@@ -110,4 +110,27 @@ public class HandingOnTests
         PUT /roles/tenant/users/tess
         tess may read entity/e
         """);
+
+    [Fact]
+    public Task An_excepted_id_cannot_be_registered_into_a_place_of_ones_own() => Script.InCompanyAsync("""
+        PUT /roles/most {'policies':[{'permission':'admin','type':'doc','except':['secret']}]}
+        PUT /roles/most/users/eve
+        eve POST /resources/folder => $f
+        eve PUT /resources/doc/secret {'parent':'folder/$f'} => 404
+        eve PUT /resources/doc/plain {'parent':'folder/$f'} => 201
+        """);
+
+    [Fact]
+    public Task A_tenants_role_does_not_revive_on_a_reused_scope() => Script.InCompanyAsync("""
+        tess POST /roles {'scope':'space/s2','policies':[{'permission':'admin','type':'*'}]} => $r
+        tess PUT /roles/$r/users/tess
+        PUT /roles/planned {'scope':'space/s2','policies':[{'permission':'read','type':'*'}]}
+        PUT /roles/planned/users/cat
+        tess DELETE /resources/space/s2
+        PUT /resources/space/s2 {'parent':'customer/rival'} => 409 '$r' is left
+        DELETE /roles/$r
+        PUT /resources/space/s2 {'parent':'customer/rival'}
+        tess cannot read space/s2
+        cat may read space/s2
+        """);
 }

@@ -83,4 +83,24 @@ public class SelfInterestTests
         PUT /roles/no/groups/staff
         ann+staff DELETE /groups/staff/members/ann => 403 free you
         """);
+
+    [Fact]
+    public Task Deleting_and_registering_again_is_no_way_around_a_move() => Script.InCompanyAsync("""
+        PUT /roles/no {'policies':[{'effect':'deny','actions':['export'],'type':'space','ids':['s1']}]}
+        PUT /roles/registrar {'policies':[{'permission':'admin','type':'entity'}]}
+        PUT /users/eve {'roles':['no','registrar']}
+        eve DELETE /resources/entity/e => 403 free you
+        eve PUT /resources/entity/f {'parent':'space/s2'}
+        eve DELETE /resources/entity/f
+        PUT /roles/no/users/tess
+        tess DELETE /resources/entity/e
+        """);
+
+    [Fact]
+    public Task Disabling_yourself_does_not_hide_the_shedding_of_a_deny() => Script.InCompanyAsync("""
+        PUT /roles/no {'policies':[{'effect':'deny','permission':'read','type':'entity'},{'permission':'admin','type':'authz:user'}]}
+        PUT /roles/no/groups/team
+        bob PUT /me {'disabled':true,'groups':[]} => 403 free you
+        bob DELETE /users/bob
+        """);
 }

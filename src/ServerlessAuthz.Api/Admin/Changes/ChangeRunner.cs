@@ -52,6 +52,7 @@ internal sealed class ChangeRunner(IStore store, Actors actors, PrincipalLoader 
             var outcome = await apply(change);
             await GrowthLimits.CheckAsync(change);
             await SelfInterest.CheckAsync(change);
+            await AnonymousEscape.CheckRolesAsync(change);
             return outcome;
         }
         catch (LimitException limit)

@@ -1,5 +1,6 @@
 using ServerlessAuthz.Api.Admin.Changes;
 using ServerlessAuthz.Api.Admin.Groups;
+using ServerlessAuthz.Api.Admin.Guards;
 using ServerlessAuthz.Api.Http;
 using ServerlessAuthz.Core.Documents;
 using ServerlessAuthz.Core.Evaluation;
@@ -100,6 +101,7 @@ internal static class Grants
                 throw Refusal.Forbidden($"level: '{link.Level}' gives {(lacking == "*" ? "every action" : $"'{lacking}'")}, which you do not hold on {target.Ref}. Choose a lower level.");
             }
 
+            await AnonymousEscape.CheckGrantAsync(change, group, chain, gives);
             change.RelyOn(group.Key);
         }
 

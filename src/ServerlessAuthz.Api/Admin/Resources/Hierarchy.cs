@@ -71,7 +71,9 @@ internal static class Hierarchy
         actor.Require(Actions.Admin, await actor.ChainAsync(after.Parent is { } parent ? parent : new Target(after.Ref.Type)), after.Parent is null && countMaps);
         await PlaceAsync(change, after, mayHaveChildren: true);
         change.Put(after);
-        SelfInterest.CheckMove(actor, from, await ChainLoader.LoadAsync(change, after.Ref), canHaveChildren: !countMaps);
+        var to = await ChainLoader.LoadAsync(change, after.Ref);
+        SelfInterest.CheckMove(actor, from, to, canHaveChildren: !countMaps);
+        await AnonymousEscape.CheckPlaceAsync(change, from, to);
     }
 
     /// <summary>The index's edges to a resource's descendants, level by level.</summary>

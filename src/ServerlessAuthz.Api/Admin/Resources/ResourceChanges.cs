@@ -1,4 +1,6 @@
 using ServerlessAuthz.Api.Admin.Changes;
+using ServerlessAuthz.Api.Admin.Guards;
+using ServerlessAuthz.Api.Admin.Roles;
 using ServerlessAuthz.Api.Admin.Users;
 using ServerlessAuthz.Api.Http;
 using ServerlessAuthz.Core.Documents;
@@ -60,6 +62,13 @@ internal static class ResourceChanges
 
         await Preconditions.CheckAsync(change, resource);
         await Hierarchy.RequireChildlessAsync(change, reference);
+
+        // For whoever may register the id again, a deletion is the first half of a move.
+        if (resource is not null && await MayRegisterAsync(change.Actor, reference))
+        {
+            SelfInterest.CheckMove(change.Actor, await change.Actor.ChainAsync(reference), Unplaced(reference), canHaveChildren: false);
+        }
+
         change.Delete(key);
         return Outcome.Done;
     }
@@ -98,11 +107,16 @@ internal static class ResourceChanges
         }
     }
 
+    // A policy with 'except' matches the collection, so the id itself is asked about too.
+    private static async Task<bool> MayRegisterAsync(Actor actor, ResourceRef reference) =>
+        await actor.CanAsync(Actions.Admin, new(reference.Type)) && actor.Can(Actions.Admin, Unplaced(reference));
+
+    private static Chain Unplaced(ResourceRef reference) => new([new(reference.Type, reference.Id)], TypeDefinition.Undeclared);
+
     private static async Task<Resource> RegisterAsync(Change change, ResourceRef reference, ResourceDocument body)
     {
         var actor = change.Actor;
-        var wholeType = await actor.ChainAsync(new(reference.Type));
-        if (!actor.Can(Actions.Admin, wholeType))
+        if (!await MayRegisterAsync(actor, reference))
         {
             throw actor.Refuse(await actor.ChainAsync(reference), $"Registering a chosen id takes 'admin' on all of '{reference.Type}'. POST generates an id.");
         }
@@ -114,6 +128,8 @@ internal static class ResourceChanges
         change.Put(resource with { Owner = null });
         var chain = await ChainLoader.LoadAsync(change, reference);
         actor.Require(Actions.Admin, chain);
+        await AnonymousEscape.CheckPlaceAsync(change, from: null, chain);
+        await LeftoverRoles.RequireNoneAsync(change, reference);
         if (resource.Owner is not null)
         {
             await GuardNewOwnerAsync(change, chain);
