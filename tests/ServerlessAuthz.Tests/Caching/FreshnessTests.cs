@@ -245,4 +245,29 @@ public class FreshnessTests : WarmContainer
         await World.ReasonAsync("u100", "read", "datasets", Container);
         Assert.Contains("u100", World.Store.KeysRead);
     }
+
+    [Fact]
+    public async Task Taking_a_role_from_a_group_that_is_gone_purges_the_group()
+    {
+        await World.PutAsync("/roles/r");
+        World.Memory.Remove("team");
+
+        await World.DeleteAsync("/roles/r/groups/team");
+        World.Clock.Advance(1);
+
+        Assert.Equal("not_a_member", await Bob());
+    }
+
+    [Fact]
+    public async Task References_do_not_swell_the_feed()
+    {
+        await World.PutAsync("/resources/doc/d", "{'references':['doc/a','doc/b']}");
+        await World.PutAsync("/resources/doc/d");
+        await World.DeliverStreamAsync();
+
+        var head = await World.Store.ReadHeadAsync(default);
+        var keys = (await World.Store.ReadEntriesAsync(head.Epoch, 1, head.Number, default)).SelectMany(entry => entry.Keys).ToList();
+        Assert.Contains("#index/all/doc", keys);
+        Assert.DoesNotContain(keys, key => key.Contains("doc/a", StringComparison.Ordinal));
+    }
 }

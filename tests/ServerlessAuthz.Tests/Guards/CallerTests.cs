@@ -102,4 +102,17 @@ public class CallerTests
         u1 GET /me => 403
         PUT /users/grace {'id':'grace'} => 201
         """);
+
+    [Fact]
+    public Task A_removal_by_a_name_that_an_id_hides_does_not_pass_for_a_revocation() => Script.InCompanyAsync("""
+        ann PUT /groups/team/members/grace
+        PUT /users/u1 {'name':'grace','groups':['staff'],'roles':['tenant']}
+        DELETE /groups/staff/members/grace => 409 'u1'
+        DELETE /roles/tenant/users/grace => 409 'u1'
+        ann DELETE /groups/team/members/grace
+        ann DELETE /groups/team/members/grace
+        DELETE /users/grace
+        DELETE /users/grace => 409 'u1'
+        u1 may read entity/e
+        """);
 }

@@ -27,8 +27,13 @@ internal static class Memberships
         return await PutAsync(change, await GroupLookup.RequireAsync(change.Actor, Actions.Assign, change.Request.Id("group")));
     }
 
-    public static async Task<Outcome> DeleteMemberAsync(Change change) =>
-        await DeleteAsync<User>(change, await UserLookup.ResolveAsync(change.Actor, change.Request.Id("user")));
+    public static async Task<Outcome> DeleteMemberAsync(Change change)
+    {
+        var idOrName = change.Request.Id("user");
+        var outcome = await DeleteAsync<User>(change, await UserLookup.ResolveAsync(change.Actor, idOrName));
+        await UserLookup.RequireNoNamesakeAsync(change.Actor, idOrName, user => user.Groups.Any(link => link.Id == change.Request.Id()));
+        return outcome;
+    }
 
     public static Task<Outcome> DeleteSubgroupAsync(Change change) => DeleteAsync<Group>(change, change.Request.Id("group"));
 

@@ -23,11 +23,20 @@ internal static class RoleHolding
         return await SetAsync(change, await GroupLookup.RequireAsync(change.Actor, Actions.Assign, change.Request.Id("group")), holds: true);
     }
 
-    public static async Task<Outcome> DeleteUserAsync(Change change) =>
-        await SetAsync(change, await change.Before.GetAsync<User>(await UserLookup.ResolveAsync(change.Actor, change.Request.Id("user"))), holds: false);
+    public static async Task<Outcome> DeleteUserAsync(Change change)
+    {
+        var idOrName = change.Request.Id("user");
+        var id = await UserLookup.ResolveAsync(change.Actor, idOrName);
+        var outcome = await RemoveAsync(change, id, await change.Before.GetAsync<User>(id));
+        await UserLookup.RequireNoNamesakeAsync(change.Actor, idOrName, user => user.Roles.Any(link => link.Id == change.Request.Id()));
+        return outcome;
+    }
 
-    public static async Task<Outcome> DeleteGroupAsync(Change change) =>
-        await SetAsync(change, await change.Before.GroupAsync(change.Request.Id("group")), holds: false);
+    public static async Task<Outcome> DeleteGroupAsync(Change change)
+    {
+        var id = change.Request.Id("group");
+        return await RemoveAsync(change, RowKeys.Group(id), await change.Before.GroupAsync(id));
+    }
 
     /// <param name="wanted">Null leaves the roles as they are.</param>
     public static async Task<T> ReplaceAsync<T>(Change change, T holder, List<string>? wanted)
@@ -52,6 +61,13 @@ internal static class RoleHolding
         }
 
         return holder with { Roles = links };
+    }
+
+    private static Task<Outcome> RemoveAsync(Change change, string key, Holder? holder)
+    {
+        // A holder that is gone may still be cached, with the role.
+        change.Touch(key);
+        return SetAsync(change, holder, holds: false);
     }
 
     private static async Task<Outcome> SetAsync(Change change, Holder? holder, bool holds)

@@ -78,6 +78,7 @@ internal static class UserChanges
         var id = await UserLookup.ResolveAsync(change.Actor, idOrName);
         await change.Actor.RequireAsync(Actions.Delete, Target.User(id));
         var user = await UserLookup.DraftAsync(change, id);
+        await UserLookup.RequireNoNamesakeAsync(change.Actor, idOrName, stored => !stored.Deleted);
         await Preconditions.CheckAsync(change, user.Deleted ? null : change.Before[id].Entity);
 
         var claimed = (await change.HoldAsync(Partitions.Owned(id))).Select(ResourceRef.Parse).OfType<ResourceRef>();

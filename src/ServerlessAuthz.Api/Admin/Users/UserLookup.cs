@@ -17,8 +17,20 @@ internal static class UserLookup
             return idOrName;
         }
 
-        var named = await actor.Rows.GetAsync(await actor.Index.KeysAsync(Partitions.UserName(idOrName)));
-        return named.OfType<User>().Where(user => user.Name == idOrName).ToList() is [var only] ? only.Id : idOrName;
+        return (await NamedAsync(actor, idOrName))?.Id ?? idOrName;
+    }
+
+    /// <summary>
+    /// An id hides another user's name. A removal that finds nothing to take from the id, but would from the name, must not
+    /// pass for a revocation.
+    /// </summary>
+    /// <param name="holds">Whether a user has what is being removed.</param>
+    public static async Task RequireNoNamesakeAsync(Actor actor, string idOrName, Func<User, bool> holds)
+    {
+        if (idOrName != actor.Id && (await actor.Rows.GetAsync([idOrName]))[0] is User user && !holds(user) && await NamedAsync(actor, idOrName) is { } namesake && holds(namesake))
+        {
+            throw Refusal.Conflict($"There is nothing to remove from the user whose id is '{idOrName}'. If you mean the user of that name, give their id: '{namesake.Id}'.");
+        }
     }
 
     /// <summary>The user as the change has them, or a blank one: anyone with a valid token is a user, row or no row.</summary>
@@ -50,4 +62,7 @@ internal static class UserLookup
     /// <summary>The owner after a body's <c>owner</c> field, which may be an id or a name.</summary>
     public static async Task<string?> MergeOwnerAsync(Actor actor, string? given, string? current) =>
         Fields.Merge(given, current) is { } owner ? owner == current ? owner : await ResolveAsync(actor, owner) : null;
+
+    private static async Task<User?> NamedAsync(Actor actor, string name) =>
+        (await actor.Rows.GetAsync(await actor.Index.KeysAsync(Partitions.UserName(name)))).OfType<User>().Where(user => user.Name == name).ToList() is [var only] ? only : null;
 }
