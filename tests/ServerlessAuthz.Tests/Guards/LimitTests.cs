@@ -105,6 +105,22 @@ public class LimitTests
         PUT /resources/doc/d {'references':[{{Many(700, i => $"'doc/{i}{new string('é', 250)}'")}}]}
         """);
 
+    [Fact]
+    public async Task Claimed_groups_past_the_limit_leave_break_glass_users_the_built_in_types()
+    {
+        var script = await Script.InCompanyAsync("");
+        await script.RunAsync(999, i => $"PUT /groups/g{i}");
+        await script.RunAsync($$"""
+            PUT /groups/staff {'groups':[{{Many(999, i => $"'g{i}'")}}]}
+            PUT /groups/secret/members/eve
+            eve+staff GET /me => 500
+            admin+staff GET /resources/doc/d => 404
+            admin+staff DELETE /groups/g1/subgroups/staff
+            admin+staff GET /resources/doc/d => 200
+            eve+staff GET /me => 200
+            """);
+    }
+
     private static string Many(int count, Func<int, string> item) => string.Join(',', Enumerable.Range(1, count).Select(item));
 
     private static async Task<Script> ChainOfAnnsGroupsAsync(int levels)

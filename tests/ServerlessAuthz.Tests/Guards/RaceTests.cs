@@ -23,6 +23,10 @@ public class RaceTests
         { "", "DELETE /resources/space/s2", "tess PUT /resources/entity/e {'parent':'space/s2'}" },
         { "", "ann PUT /resources/doc/d/grants/public_view", "ann PUT /resources/doc/d {'references':['entity/e']}" },
         {
+            "PUT /roles/no {'policies':[{'effect':'deny','actions':['export'],'type':'entity','ids':['e']}]}\nPUT /roles/no/users/tess",
+            "tess PUT /resources/space/s2/grants/public {'level':'admin'}", "tess PUT /resources/entity/e {'parent':'space/s2'}"
+        },
+        {
             "PUT /roles/no {'policies':[{'effect':'deny','permission':'read','type':'entity'}]}\nPUT /groups/a {'owner':'ann','roles':['no']}\nPUT /groups/b {'owner':'ann','roles':['no']}\nPUT /users/ann {'groups':['a','b']}",
             "ann DELETE /groups/a", "ann DELETE /groups/b"
         },
@@ -106,14 +110,35 @@ public class RaceTests
     public async Task A_link_made_while_its_group_is_deleted_and_made_again_does_not_reach_the_new_one()
     {
         var script = await Script.InCompanyAsync("", new(time: TimeProvider.System));
-        _ = BeforeNextCommit(script, "DELETE /groups/team\nPUT /groups/team");
+        _ = BeforeNext(HookedStore.Commit, script, "DELETE /groups/team\nPUT /groups/team");
 
         await script.RunAsync("ann PUT /groups/team/members/eve => 404\nGET /groups/team/members => []\nGET /audit?by=ann => []");
     }
 
+    [Fact]
+    public async Task A_name_taken_between_the_authors_own_rows_and_the_fence_is_seen()
+    {
+        var script = await Script.InCompanyAsync("ann POST /groups => $a\nann POST /groups => $b", new(time: TimeProvider.System));
+        _ = BeforeNext(HookedStore.Fence, script, "ann PUT /groups/$a {'name':'Ours'}");
+
+        await script.RunAsync("ann PUT /groups/$b {'name':'Ours'} => 409 taken");
+    }
+
+    [Fact]
+    public async Task Other_peoples_changes_do_not_hold_off_an_administrators_deny()
+    {
+        var script = await Script.InCompanyAsync("PUT /roles/no {'policies':[{'effect':'deny','permission':'read','type':'doc'}]}", new(time: TimeProvider.System));
+        script.World.Store.Forget();
+        _ = BeforeNext(HookedStore.Commit, script, "ann PUT /groups/team/members/eve");
+
+        await script.RunAsync("PUT /roles/no/groups/staff\nann cannot read doc/d");
+
+        Assert.Equal(2, script.World.Store.Calls.Count(call => call == HookedStore.Commit));
+    }
+
     private static async Task OvertakeAsync(Script script, string slow, string fast)
     {
-        var overtaken = BeforeNextCommit(script, fast);
+        var overtaken = BeforeNext(HookedStore.Commit, script, fast);
 
         var answer = await script.SendAsync(slow);
 
@@ -121,10 +146,10 @@ public class RaceTests
         Assert.True(answer.Status is 403 or 404 or 409, $"{slow} after {fast}: {answer.Status}");
     }
 
-    private static Task BeforeNextCommit(Script script, string lines)
+    private static Task BeforeNext(string kind, Script script, string lines)
     {
         var begun = new TaskCompletionSource();
-        script.World.Store.Before = call => call == HookedStore.Commit && begun.TrySetResult() ? script.RunAsync(lines) : Task.CompletedTask;
+        script.World.Store.Before = call => call == kind && begun.TrySetResult() ? script.RunAsync(lines) : Task.CompletedTask;
         return begun.Task;
     }
 

@@ -9,11 +9,12 @@ namespace ServerlessAuthz.Api.Admin.Changes;
 
 /// <summary>One attempt at a change. As an entity source it shows the rows as they will be; nothing is written until it is committed.</summary>
 /// <param name="earlyFences">Fences that were read before any row.</param>
-internal sealed class Change(ApiRequest request, Actor actor, PrincipalLoader principals, IIndexReader index, IEnumerable<Fence> earlyFences, CancellationToken cancellation)
+internal sealed class Change(ApiRequest request, Actor actor, PrincipalLoader principals, IIndexReader index, IReadOnlyList<Fence> earlyFences, CancellationToken cancellation)
     : IEntitySource
 {
     private readonly Dictionary<string, Entity?> _written = [];
     private readonly HashSet<string> _relied = [];
+    private readonly HashSet<string> _readEarly = [.. earlyFences.Select(fence => fence.Name)];
     private readonly Dictionary<string, long?> _fences = earlyFences.ToDictionary(fence => fence.Name, fence => fence.Expected);
 
     public ApiRequest Request => request;
@@ -54,7 +55,10 @@ internal sealed class Change(ApiRequest request, Actor actor, PrincipalLoader pr
     public async Task<List<string>> HoldAsync(string partition)
     {
         await HoldFenceAsync(partition);
-        return await actor.Index.KeysAsync(partition);
+        var keys = await actor.Index.KeysAsync(partition);
+
+        // Their rows may be in the snapshot from before the fence was read, and from before they joined the partition.
+        return keys.Count == 0 || _readEarly.Contains(partition) ? keys : throw new FenceNeeded(partition);
     }
 
     /// <summary>Commits only if nobody raises the fence from now on.</summary>
@@ -63,7 +67,7 @@ internal sealed class Change(ApiRequest request, Actor actor, PrincipalLoader pr
     /// <summary>Takes turns with all other changes that name this fence, for a rule over more rows than a transaction can check.</summary>
     public void Serialize(string fence)
     {
-        if (_fences.GetValueOrDefault(fence) is null)
+        if (!_readEarly.Contains(fence))
         {
             throw new FenceNeeded(fence);
         }

@@ -13,6 +13,8 @@ namespace ServerlessAuthz.Api.Admin.Guards;
 /// </summary>
 internal static class GrowthLimits
 {
+    private const string NestingFence = "nesting";
+
     public static async Task CheckAsync(Change change)
     {
         foreach (var (key, entity) in change.Written)
@@ -44,9 +46,14 @@ internal static class GrowthLimits
 
         // Racing changes could close a cycle, or each stay within a limit that they pass together. A user's new links
         // touch only that user, so administrators' and the user's own need not queue.
-        if (holder is Group || (!change.Actor.IsAdministrator && holder.Id != change.Actor.Id))
+        if (holder is Group && !joins && change.Actor.IsAdministrator)
         {
-            change.Serialize("nesting");
+            // A role closes no cycle, and it may be a deny, which other people's changes must not be able to hold off.
+            change.Raise(NestingFence);
+        }
+        else if (holder is Group || (!change.Actor.IsAdministrator && holder.Id != change.Actor.Id))
+        {
+            change.Serialize(NestingFence);
         }
 
         if (holder is not Group { IsImplicit: false } group)
