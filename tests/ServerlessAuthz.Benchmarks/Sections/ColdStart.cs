@@ -23,7 +23,7 @@ internal static class ColdStart
             var began = TimeProvider.System.GetTimestamp();
             using var function = NativeFunction.Start(binary, backend.Environment);
             call.SendTo(function);
-            return (TimeProvider.System.GetElapsedTime(began), WarmInvocation.Cpu(function));
+            return (TimeProvider.System.GetElapsedTime(began), function.Cpu());
         }
 
         double Row(string name, (TimeSpan Wall, TimeSpan Cpu)[] times)

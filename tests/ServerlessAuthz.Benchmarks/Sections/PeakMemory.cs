@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using ServerlessAuthz.Core.Caching;
 using ServerlessAuthz.Core.Model;
 using ServerlessAuthz.Core.Rows;
@@ -13,6 +12,9 @@ internal static class PeakMemory
     // Enough to fill every cache and replace all that is in it.
     private const int ShortFlood = 50_000;
 
+    // All kept, they would take over a gigabyte.
+    private const int LargeRows = 2_000;
+
     public static void Run()
     {
         var report = NewReport();
@@ -23,14 +25,15 @@ internal static class PeakMemory
         Active("Node", Peers.Authorizer);
         report.Target("At most 64 MiB with 10,000 active users", $"{ours:F0} MiB", ours <= 64);
         Flood(report, ShortFlood);
+        FloodWithLargeRows(report);
         report.Print();
 
         double Active(string name, string binary)
         {
             using var function = NativeFunction.Start(binary, backend.Environment);
             Array.ForEach(calls, call => call.SendTo(function));
-            report.Row(name, "10,000 active users", $"{Peak(function):F0} MiB");
-            return Peak(function);
+            report.Row(name, "10,000 active users", $"{function.PeakMebibytes():F0} MiB");
+            return function.PeakMebibytes();
         }
     }
 
@@ -52,20 +55,33 @@ internal static class PeakMemory
         for (var n = 1; n <= requests; n++)
         {
             GatewayCall.Get(backend.Token(Models.UserId(n)), $"component{n % 2}/{Guid.NewGuid()}", allowed: n % 2 == 0).SendTo(function);
-            if (n % (requests / 5) == 0)
+            if (n % (requests / 10) == 0)
             {
-                report.Row("ServerlessAuthz", $"{n:N0} distinct tokens and ids", $"{Peak(function):F0} MiB");
-                Console.Error.WriteLine($"({n:N0} distinct: {Peak(function):F0} MiB)");
+                Console.Error.WriteLine($"({n:N0} distinct: {function.PeakMebibytes():F0} MiB, {Report.Time(function.Cpu().TotalMicroseconds / n)} of CPU each)");
             }
         }
 
+        report.Row("ServerlessAuthz", $"{requests:N0} distinct tokens and ids", $"{function.PeakMebibytes():F0} MiB");
         var capacity = CacheOptions.CapacityFrom(new(backend.Environment.GetValueOrDefault));
-        report.Target($"Under 128 MiB after {requests:N0} distinct tokens and ids (cache capacity {capacity:N0})", $"{Peak(function):F0} MiB", Peak(function) < 128);
+        report.Target($"Under 128 MiB after {requests:N0} distinct tokens and ids (cache capacity {capacity:N0})", $"{function.PeakMebibytes():F0} MiB", function.PeakMebibytes() < 128);
     }
 
-    private static double Peak(NativeFunction function)
+    /// <summary>Every request names a new resource, whose row is as large as a user can make it.</summary>
+    private static void FloodWithLargeRows(Report report)
     {
-        using var process = Process.GetProcessById(function.ProcessId);
-        return process.PeakWorkingSet64 / (1024.0 * 1024);
+        var rows = Models.Components(1_000).ToRows();
+        var large = RowComposer.Compose(
+            new Resource(new("component0", "any")) { References = [.. Enumerable.Range(0, Limits.ReferencesPerResource).Select(n => new ResourceRef(new('t', 64), $"{n}".PadLeft(256, 'x')))] },
+            null);
+        using var backend = new Backend(key => key.StartsWith(RowKeys.ResourcePrefix, StringComparison.Ordinal) ? large with { Key = key } : rows.GetValueOrDefault(key), Issuer.Ec());
+        using var function = NativeFunction.Start(NativeFunction.Binary("Authorizer"), backend.Environment);
+        var token = backend.Token(Models.UserId(0));
+        for (var n = 0; n < LargeRows; n++)
+        {
+            GatewayCall.Get(token, $"component0/{n}", allowed: true).SendTo(function);
+        }
+
+        report.Row("ServerlessAuthz", $"{LargeRows:N0} rows of {large.Size / 1024} KB", $"{function.PeakMebibytes():F0} MiB");
+        report.Target("Within the function's 512 MB after large rows", $"{function.PeakMebibytes():F0} MiB", function.PeakMebibytes() < 512);
     }
 }

@@ -28,6 +28,9 @@ internal static class WarmDecision
         Alone("100,000 users cached, 1,000 of them asking", RoomForAll, [.. many.Requests.Where(request => active.Contains(request.User))]);
         Alone("100,000 users, mostly misses (table in memory)", CacheOptions.DefaultCapacity, many.Requests);
 
+        var floor = Peers.Measure("cedar-floor.js", "");
+        report.Row("No model: a policy that permits everything", "", "", "", Report.Time(floor.Microseconds), "", "");
+
         report.Target("No allocation", $"{allocated.Max():0.###} B", allocated.Max() == 0);
         report.AtMost(3, "as long with 100,000 users as with 1,000", large / small);
         report.Print();

@@ -1,5 +1,3 @@
-using System.Diagnostics;
-
 namespace ServerlessAuthz.Benchmarks.Sections;
 
 /// <summary>The CPU that a function's whole process takes for an event that comes over the Runtime API.</summary>
@@ -7,7 +5,7 @@ internal static class WarmInvocation
 {
     // Node's compiler is still at work during the first few thousand events.
     private const int WarmUpRounds = 4;
-    private const int Rounds = 5;
+    private const int Rounds = 15;
 
     public static void Run()
     {
@@ -18,35 +16,33 @@ internal static class WarmInvocation
         using var peer = NativeFunction.Start(Peers.Authorizer, backend.Environment);
         using var loop = NativeFunction.Start(Environment.ProcessPath, backend.Environment);
 
-        // They take turns, so that a busy moment on the machine falls on all three.
-        var rounds = Enumerable.Range(0, WarmUpRounds + Rounds).Select(_ => (
-            Ours: Round(authorizer, call => call.SendTo(authorizer)),
-            Node: Round(peer, call => call.SendTo(peer)),
-            Idle: Round(loop, call => loop.Invoke(call.Event)))).ToList()[WarmUpRounds..];
-        var ours = Timing.Median(rounds.Select(round => round.Ours));
-        var node = Timing.Median(rounds.Select(round => round.Node));
-        var idle = Timing.Median(rounds.Select(round => round.Idle));
+        // They take turns, and are compared round by round, so that a busy moment on the machine falls on all three.
+        var rounds = Enumerable.Range(0, WarmUpRounds + Rounds)
+            .Select(_ => (Node: Round(peer, answers: true), Ours: Round(authorizer, answers: true), Idle: Round(loop, answers: false))).ToList()[WarmUpRounds..];
 
-        var report = new Report("Warm invocation", "Function", "CPU for an invocation");
-        report.Row("ServerlessAuthz", Report.Time(ours));
-        report.Row("Node", Report.Time(node));
-        report.Row("Our loop doing nothing", Report.Time(idle));
-        report.AtMost(0.75, "Node's", ours / node);
-        report.AtMost(1.3, "that of our loop doing nothing", ours / idle);
+        var report = new Report("Warm invocation", "Function", "CPU for an invocation", "Lowest and highest round");
+        Row("ServerlessAuthz", [.. rounds.Select(round => round.Ours)]);
+        Row("Node", [.. rounds.Select(round => round.Node)]);
+        Row("Our loop doing nothing", [.. rounds.Select(round => round.Idle)]);
+        report.AtMost(0.75, "Node's", Timing.Median(rounds.Select(round => round.Ours / round.Node)));
+        report.AtMost(1.3, "that of our loop doing nothing", Timing.Median(rounds.Select(round => round.Ours / round.Idle)));
         report.Print();
 
-        double Round(NativeFunction function, Action<GatewayCall> send)
-        {
-            var before = Cpu(function);
-            Array.ForEach(calls, send);
-            return (Cpu(function) - before).TotalMicroseconds / calls.Length;
-        }
-    }
+        void Row(string name, double[] times) => report.Row(name, Report.Time(Timing.Median(times)), $"{Report.Time(times.Min())}, {Report.Time(times.Max())}");
 
-    /// <summary>User and system time of all its threads, in steps of 10 ms.</summary>
-    public static TimeSpan Cpu(NativeFunction function)
-    {
-        using var process = Process.GetProcessById(function.ProcessId);
-        return process.TotalProcessorTime;
+        double Round(NativeFunction function, bool answers)
+        {
+            var before = function.Cpu();
+            var outcomes = Array.ConvertAll(calls, call => function.Invoke(call.Event));
+            var spent = function.Cpu() - before;
+
+            // Only now: a function that waits longer for its next event sleeps more, and that costs CPU too.
+            foreach (var (call, outcome) in answers ? calls.Zip(outcomes) : [])
+            {
+                call.Check(outcome);
+            }
+
+            return spent.TotalMicroseconds / calls.Length;
+        }
     }
 }

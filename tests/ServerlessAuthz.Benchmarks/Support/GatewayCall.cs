@@ -20,9 +20,10 @@ internal sealed record GatewayCall(byte[] Event, bool Allowed)
         return [.. workload.Requests.Select((request, n) => Get(tokens[request.User], $"{request.Resource}/item{n % 10}", request.Allowed))];
     }
 
-    public void SendTo(NativeFunction function)
+    public void SendTo(NativeFunction function) => Check(function.Invoke(Event));
+
+    public void Check(FunctionOutcome outcome)
     {
-        var outcome = function.Invoke(Event);
         Assert.True(!outcome.IsError, $"The authorizer failed: {outcome}");
         Check(outcome.Body);
     }
