@@ -58,15 +58,7 @@ internal sealed class DeadLinks(IStore store, TimeProvider time)
         // Read after the row that points to it: a script may have put the group back, and a new link may be there by now.
         var successor = (await rows.GetAsync([deleted.Key]))[0];
         bool Stays(Link link, string? id) => link.Id != id || link.Generation > generation || successor is Unreadable || (successor is ILinkTarget target && link.Reaches(target));
-        Link[] Groups(Holder holder) => [.. holder.Groups.Where(link => Stays(link, (deleted as Group)?.Id))];
-        Link[] Roles(Holder holder) => [.. holder.Roles.Where(link => Stays(link, (deleted as Role)?.Id))];
-        Dictionary<string, Link> Grants(IShared shared) => shared.Grants.Where(grant => Stays(grant.Value, (deleted as Group)?.Id)).ToDictionary();
-        return stored switch
-        {
-            User user => user with { Groups = Groups(user), Roles = Roles(user) },
-            Group group => group with { Groups = Groups(group), Roles = Roles(group), Grants = Grants(group) },
-            Resource resource => resource with { Grants = Grants(resource) },
-            _ => stored,
-        };
+        bool StaysInGroup(Link link) => Stays(link, (deleted as Group)?.Id);
+        return stored?.KeepLinks(membership: StaysInGroup, role: link => Stays(link, (deleted as Role)?.Id), grant: StaysInGroup);
     }
 }

@@ -56,19 +56,13 @@ internal static class Presenter
     {
         List<string> keys = [.. Mentioned(entity).Distinct()];
         var rows = keys.Zip(await source.GetAsync(keys)).ToDictionary();
-        return (T)(Entity)(entity switch
-        {
-            User user => user with { Groups = Memberships(user), Roles = Roles(user) },
-            Group group => group with { Groups = Memberships(group), Roles = Roles(group), Grants = Grants(group) },
-            Resource resource => resource with { Grants = Grants(resource) },
-            _ => entity,
-        });
+        return (T)entity.KeepLinks(
+            membership: link => IsLive(link, rows[link.Id] ?? (link.Id == BuiltInGroups.Administrators.Id ? BuiltInGroups.Administrators : null)),
+            role: link => IsLive(link, rows[RowKeys.Role(link.Id)]),
+            grant: link => IsLive(link, rows[RowKeys.Group(link.Id)] ?? BuiltInGroups.Find(link.Id)));
 
         // A link to a broken row stays in sight, so that it can be removed.
         static bool IsLive(Link link, Entity? target) => target is Unreadable || (target is ILinkTarget found && link.Reaches(found));
-        Link[] Memberships(Holder holder) => [.. holder.Groups.Where(link => IsLive(link, rows[link.Id] ?? (link.Id == BuiltInGroups.Administrators.Id ? BuiltInGroups.Administrators : null)))];
-        Link[] Roles(Holder holder) => [.. holder.Roles.Where(link => IsLive(link, rows[RowKeys.Role(link.Id)]))];
-        Dictionary<string, Link> Grants(IShared shared) => shared.Grants.Where(grant => IsLive(grant.Value, rows[RowKeys.Group(grant.Key)] ?? BuiltInGroups.Find(grant.Key))).ToDictionary();
     }
 
     private static async Task<object> DocumentAsync(IEntitySource source, Entity live)

@@ -1,0 +1,18 @@
+namespace ServerlessAuthz.Core.Model;
+
+internal static class LinkFilter
+{
+    /// <summary>The entity with only those of its links that pass the test for their kind.</summary>
+    public static Entity KeepLinks(this Entity entity, Func<Link, bool> membership, Func<Link, bool> role, Func<Link, bool> grant)
+    {
+        return entity switch
+        {
+            User user => user with { Groups = [.. user.Groups.Where(membership)], Roles = [.. user.Roles.Where(role)] },
+            Group group => group with { Groups = [.. group.Groups.Where(membership)], Roles = [.. group.Roles.Where(role)], Grants = GrantsOf(group) },
+            Resource resource => resource with { Grants = GrantsOf(resource) },
+            _ => entity,
+        };
+
+        Dictionary<string, Link> GrantsOf(IShared shared) => shared.Grants.Where(entry => grant(entry.Value)).ToDictionary();
+    }
+}
