@@ -12,7 +12,12 @@ internal static class Footprint
     // The key, and what a derived value keeps for each input. The input itself is charged as a row.
     private const int PerInput = 64;
 
-    public static long Of(Row? row, Entity? entity) => (sizeof(char) * (row?.Size ?? 0L)) + (PerItem * ItemsIn(entity));
+    public static long Of(Row? row, Entity? entity) => entity switch
+    {
+        // A role's row may be compressed, and its lists may hold repeats, so only its document tells its size.
+        Role role => (role.Document.Policies ?? []).Sum(policy => (3 * PerItem) + Of([.. policy.Actions ?? [], .. policy.Ids ?? [], .. policy.Except ?? []])),
+        _ => (sizeof(char) * (row?.Size ?? 0L)) + (PerItem * ItemsIn(entity)),
+    };
 
     public static long Of(Caller caller) => sizeof(char) * caller.ClaimedGroupsLength;
 
@@ -25,7 +30,6 @@ internal static class Footprint
         User user => user.Groups.Count + user.Roles.Count,
         Group group => group.Groups.Count + group.Roles.Count + group.Grants.Count + group.Permissions.Values.Sum(actions => 1 + actions.Listed.Count),
         Resource resource => resource.Grants.Count + resource.References.Count,
-        Role role => role.Policies.Sum(policy => 3 + policy.Actions.Listed.Count + ((policy.Ids ?? policy.Except)?.Count ?? 0)),
         Schema schema => 5 * (schema.Types.Count + (schema.Document.Routes?.Count ?? 0)),
         _ => 0,
     };

@@ -38,6 +38,21 @@ public class BudgetTests
     }
 
     [Fact]
+    public async Task A_role_is_charged_for_what_it_holds_however_small_its_row()
+    {
+        await _world.ReasonAsync("bob", "read", "doc", _container);
+        await _world.PutAsync("/roles/packed", $"{{'policies':[{{'permission':'read','type':'doc','ids':[{Many(60_000, _ => "'a'")}]}}]}}");
+        await _world.PutAsync("/roles/packed/users/ann");
+        Assert.InRange((await _world.RowAsync("#role/packed")).Size, 0, 4096);
+
+        Assert.Equal("allowed", await _world.ReasonAsync("ann", "read", "doc/a", _container));
+
+        _world.Store.Forget();
+        await _world.ReasonAsync("bob", "read", "doc", _container);
+        Assert.Contains("bob", _world.Store.KeysRead);
+    }
+
+    [Fact]
     public async Task Callers_with_long_groups_claims_are_let_go()
     {
         string[] claim = [.. Enumerable.Range(0, 100).Select(n => $"{n}".PadLeft(100, 'g'))];
