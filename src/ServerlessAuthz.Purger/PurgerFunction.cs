@@ -59,12 +59,12 @@ internal sealed class PurgerFunction(IStore store, TimeProvider time, TextWriter
         {
             foreach (var partition in await _index.MendAsync(key, suspects[key], cancellation))
             {
-                mended.Add(FeedWriter.KeyOf(partition));
+                mended.Add(partition);
             }
         }));
 
         // A list may have been cached from the index between the purge and the mending.
-        await TryAsync(rows.Select(row => row.Key), () => _feed.AppendAsync(mended, cancellation));
+        await TryAsync(rows.Select(row => row.Key), () => _feed.AppendAsync(Edges.PurgeKeys(mended), cancellation));
         foreach (var change in events)
         {
             await TryAsync([change.Key], () => _deadLinks.CleanUpAsync(change, cancellation));

@@ -80,7 +80,7 @@ internal sealed class Reindexer(IStore store, TimeProvider time)
             }
         }
 
-        await new FeedWriter(store, time).AppendAsync(touched.Select(FeedWriter.KeyOf), cancellation);
+        await new FeedWriter(store, time).AppendAsync(Edges.PurgeKeys(touched), cancellation);
         return items.Count;
     }
 }

@@ -26,15 +26,15 @@ internal static class Edges
         return ([.. wanted.Except(present)], [.. present.Select(edge => edge.Key).Except(wanted.Select(edge => edge.Key))]);
     }
 
-    /// <summary>
-    /// The purge keys of the partitions that a change from one state to the other touches. Referrers are left out: no cached list
-    /// reads them, and one request can name a thousand long ones, which every container would then have to read.
-    /// </summary>
+    /// <summary>The purge keys of the partitions that a change from one state to the other touches.</summary>
     public static IEnumerable<string> PurgeKeys(Entity? before, Entity? after)
     {
         var (puts, deletes) = Between(Of(before), Of(after));
-        return puts.Select(edge => edge.Key).Concat(deletes).Select(key => key.Partition).Where(partition => !Partitions.IsReferrers(partition)).Select(FeedWriter.KeyOf);
+        return PurgeKeys(puts.Select(edge => edge.Key).Concat(deletes).Select(key => key.Partition));
     }
+
+    /// <summary>Referrers are left out: no cached list reads them, and one request can name a thousand long ones, which every container would have to read.</summary>
+    public static IEnumerable<string> PurgeKeys(IEnumerable<string> partitions) => partitions.Where(partition => !Partitions.IsReferrers(partition)).Select(FeedWriter.KeyOf);
 
     /// <summary>How one type appears in the label of a <see cref="Partitions.Permitting"/> edge.</summary>
     public static string TypeLabel(string type) => $"/{type}/";

@@ -38,7 +38,7 @@ internal static class Safeguards
         ("admin-append", Admin, "var purged =", "plan = OFF ? plan with { PurgeKeys = [] } : plan; SAME"),
         ("no-op-append", Admin, "var purged =", "plan = OFF && plan.Commit is null ? plan with { PurgeKeys = [] } : plan; SAME"),
         ("purger-append", Purger, "events.SelectMany(change => change.PurgeKeys)", "OFF ? [] : SAME"),
-        ("append-after-mending", Purger, "mended.Add(FeedWriter.KeyOf(partition));", "if (!OFF) SAME"),
+        ("append-after-mending", Purger, "mended.Add(partition);", "if (!OFF) SAME"),
         ("redis-stamp", Rows, "view.Log.IsQuietSince(copy.Stamp.Number, [copy.Key])", "(OFF || SAME)"),
         ("redis-stamp-on-this-feed", Rows, "view.Log.Passed(copy.Stamp)", "(OFF || SAME)"),
         ("redis-stamp-before-read", Rows, "before.Position", "(OFF ? feed.Latest!.Position : SAME)"),
