@@ -114,7 +114,8 @@ public class LimitTests
             PUT /groups/staff {'groups':[{{Many(999, i => $"'g{i}'")}}]}
             PUT /groups/secret/members/eve
             eve+staff GET /me => 500
-            admin+staff GET /resources/doc/d => 404
+            admin+staff GET /resources/doc/d => 500 1000 groups
+            admin+staff GET /resources/doc => 500 1000 groups
             admin+staff DELETE /groups/g1/subgroups/staff
             admin+staff GET /resources/doc/d => 200
             eve+staff GET /me => 200

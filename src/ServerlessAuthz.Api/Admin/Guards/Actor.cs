@@ -22,7 +22,14 @@ internal sealed class Actor(string id, Principal principal, Snapshot rows, Index
     /// <summary>What goes in a link's <see cref="Link.By"/>.</summary>
     public string? Signature => IsAdministrator ? null : id;
 
-    public ValueTask<Chain> ChainAsync(Target target) => ChainLoader.LoadAsync(rows, target);
+    /// <summary>Why the caller's own groups and roles could not be loaded. Only a break-glass user gets this far without them.</summary>
+    public LimitException? PastLimit { get; init; }
+
+    public ValueTask<Chain> ChainAsync(Target target)
+    {
+        RequireJudgeable(target.Type);
+        return ChainLoader.LoadAsync(rows, target);
+    }
 
     public bool Can(string action, Chain chain, bool countMaps = true) => Evaluator.Decide(principal, action, chain, countMaps).Allowed;
 
@@ -60,8 +67,11 @@ internal sealed class Actor(string id, Principal principal, Snapshot rows, Index
     public Refusal Refuse(Chain chain, string cause) =>
         chain.Target.Id is null || Can(Actions.Read, chain) || Can(Actions.Admin, chain) ? Refusal.Forbidden(cause) : Refusal.NotFound(chain.Target.ToString());
 
-    public async Task<Candidates> CandidatesAsync(string action, string type) =>
-        await new ResourceCandidates(BuiltInTypes.Includes(type) ? Schema.Empty : await rows.SchemaAsync(), principal, action, type).FindAsync(index);
+    public async Task<Candidates> CandidatesAsync(string action, string type)
+    {
+        RequireJudgeable(type);
+        return await new ResourceCandidates(BuiltInTypes.Includes(type) ? Schema.Empty : await rows.SchemaAsync(), principal, action, type).FindAsync(index);
+    }
 
     /// <summary>What the caller might read of a type, narrowed by the list's search.</summary>
     public async Task<Candidates> ReadableAsync(string type, ListQuery list)
@@ -73,4 +83,13 @@ internal sealed class Actor(string id, Principal principal, Snapshot rows, Index
 
     public async Task<bool[]> CanReadAsync(string type, IEnumerable<string> ids) =>
         [.. (await ChainLoader.LoadAsync(rows, [.. ids.Select(id => new Target(type, id))])).Select(chain => Can(Actions.Read, chain))];
+
+    // An empty list or a 404 would pass for the truth, and an export would leave the resources out.
+    private void RequireJudgeable(string type)
+    {
+        if (PastLimit is not null && !BuiltInTypes.Includes(type))
+        {
+            throw PastLimit;
+        }
+    }
 }
