@@ -9,6 +9,9 @@ internal sealed record Chain(ChainNode[] Nodes, TypeDefinition Definition, bool 
 {
     public ref readonly ChainNode Target => ref Nodes[0];
 
+    /// <summary>The id alone, with no owner, grants or ancestors.</summary>
+    public static Chain Unplaced(ResourceRef resource) => new([new(resource.Type, resource.Id)], TypeDefinition.Undeclared);
+
     public bool Contains(ResourceRef resource)
     {
         foreach (ref readonly var node in Nodes.AsSpan())
@@ -40,5 +43,8 @@ internal sealed record Chain(ChainNode[] Nodes, TypeDefinition Definition, bool 
 /// <param name="Grants">Null when there are none.</param>
 internal readonly record struct ChainNode(string Type, string? Id, string? Owner = null, IReadOnlyDictionary<string, Link>? Grants = null)
 {
+    /// <summary>Not for a collection, which has no id.</summary>
+    public ResourceRef Ref => new(Type, Id ?? "");
+
     public override string ToString() => Id is null ? Type : $"{Type}/{Id}";
 }

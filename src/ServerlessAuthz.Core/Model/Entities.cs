@@ -78,12 +78,15 @@ internal sealed record Resource(ResourceRef Ref) : Entity, IShared
     public IReadOnlyList<ResourceRef> References { get; init; } = [];
 }
 
-/// <summary>Remembers that a group or role was deleted, so that its id returns in a later generation.</summary>
+/// <summary>Remembers that a group or role was deleted, so that its id returns in a later generation; or where a deleted resource lay.</summary>
 /// <param name="Of">The deleted row's key.</param>
-/// <param name="By">Who deleted it, and so may repeat the request.</param>
+/// <param name="By">Who deleted a group or role, and so may repeat the request. For a resource, who deleted it from under their own deny.</param>
 internal sealed record Tombstone(string Of, long Generation, string? By) : Entity
 {
     public override string Key => RowKeys.Tombstone(Of);
+
+    /// <summary>Resources only.</summary>
+    public ResourceRef? Parent { get; init; }
 }
 
 internal sealed record Unreadable(string RowKey, string Problem) : Entity

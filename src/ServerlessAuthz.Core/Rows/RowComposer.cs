@@ -76,7 +76,8 @@ internal static class RowComposer
         Tombstone tombstone => Present(
             (Attributes.Type, Text("deleted")),
             (Attributes.Generation, Number(tombstone.Generation)),
-            (Attributes.By, Text(tombstone.By))),
+            (Attributes.By, Text(tombstone.By)),
+            (Attributes.Parent, Text(tombstone.Parent?.ToString()))),
         _ => throw new ArgumentException($"A {entity.GetType().Name} has no row.", nameof(entity)),
     };
 

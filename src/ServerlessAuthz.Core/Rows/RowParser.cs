@@ -31,7 +31,7 @@ internal static class RowParser
             ParseResource(resource, attributes),
         ("schema", RowKeys.Schema) => new Schema(StoredDocument.Read(row, DocumentJson.Default.SchemaDocument, DocumentRules.Check)),
         ("deleted", var key) when After(RowKeys.TombstonePrefix, key) is { Length: > 0 } of =>
-            new Tombstone(of, attributes.Number(Attributes.Generation), attributes.Text(Attributes.By)),
+            new Tombstone(of, attributes.Number(Attributes.Generation), attributes.Text(Attributes.By)) { Parent = Parent(attributes) },
         (var type, _) => throw new FormatException($"its 'type' is {Problems.Quote(type)}, which does not go with this key. Users have 'user' and groups 'group'."),
     };
 
@@ -73,10 +73,12 @@ internal static class RowParser
     {
         Name = Name(attributes, Attributes.Name),
         Owner = Owner(attributes),
-        Parent = attributes.Text(Attributes.Parent) is { } parent ? Reference(Attributes.Parent, parent) : null,
+        Parent = Parent(attributes),
         Grants = Grants(attributes),
         References = [.. attributes.Texts(Attributes.References).Select(text => Reference(Attributes.References, text)).Distinct()],
     };
+
+    private static ResourceRef? Parent(AttributeReader attributes) => attributes.Text(Attributes.Parent) is { } parent ? Reference(Attributes.Parent, parent) : null;
 
     private static ResourceRef Reference(string attribute, string text) =>
         ResourceRef.Parse(text) is { } resource && !BuiltInTypes.Includes(resource.Type) ? resource : throw AttributeReader.Wrong(attribute, "written type/id");

@@ -63,4 +63,19 @@ public class AnonymousEscapeTests
         tess PUT /roles/shut {'policies':[]} => 403 free you
         tess DELETE /roles/shut => 403 free you
         """);
+
+    [Fact]
+    public Task A_denied_id_that_is_not_registered_could_lie_anywhere() => Script.InCompanyAsync("""
+        PUT /roles/no {'policies':[{'effect':'deny','permission':'read','type':'entity','ids':['payroll']}]}
+        PUT /roles/no/users/tess
+        tess PUT /resources/space/s1/grants/public {'level':'read'} => 403 free you
+        tess PUT /resources/entity/e/grants/public {'level':'read'}
+        """);
+
+    [Fact]
+    public Task Too_many_denied_ids_are_refused_by_the_limit() => Script.InCompanyAsync($$"""
+        PUT /roles/no {'policies':[{'effect':'deny','permission':'read','type':'entity','ids':[{{string.Join(',', Enumerable.Range(0, 2001).Select(n => $"'{n}'"))}}]}]}
+        PUT /roles/no/users/tess
+        tess PUT /resources/space/s1/grants/public {'level':'read'} => 403 limit of 2000
+        """);
 }

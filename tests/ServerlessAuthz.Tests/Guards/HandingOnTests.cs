@@ -120,17 +120,26 @@ public class HandingOnTests
         eve PUT /resources/doc/plain {'parent':'folder/$f'} => 201
         """);
 
-    [Fact]
-    public Task A_tenants_role_does_not_revive_on_a_reused_scope() => Script.InCompanyAsync("""
-        tess POST /roles {'scope':'space/s2','policies':[{'permission':'admin','type':'*'}]} => $r
-        tess PUT /roles/$r/users/tess
-        PUT /roles/planned {'scope':'space/s2','policies':[{'permission':'read','type':'*'}]}
-        PUT /roles/planned/users/cat
+    [Theory]
+    [InlineData("tess PUT /roles/r/users/tess\nDELETE /resources/space/s2")]
+    [InlineData("PUT /roles/r/users/tess\ntess DELETE /resources/space/s2")]
+    public Task A_tenants_role_does_not_follow_its_scopes_id_to_another_tenant(string leaving) => Script.InCompanyAsync($$"""
+        PUT /roles/r {'scope':'space/s2','policies':[{'permission':'admin','type':'*'}]}
+        {{leaving}}
+        PUT /resources/space/s2 {'parent':'customer/rival'} => 409 'r' is left
+        PUT /resources/space/s2 {'parent':'customer/acme'}
         tess DELETE /resources/space/s2
-        PUT /resources/space/s2 {'parent':'customer/rival'} => 409 '$r' is left
-        DELETE /roles/$r
+        DELETE /roles/r
         PUT /resources/space/s2 {'parent':'customer/rival'}
         tess cannot read space/s2
+        """);
+
+    [Fact]
+    public Task Administrators_own_roles_wait_for_their_scope_wherever_it_returns() => Script.InCompanyAsync("""
+        PUT /roles/r {'scope':'space/s2','policies':[{'permission':'read','type':'*'}]}
+        PUT /roles/r/users/cat
+        DELETE /resources/space/s2
+        PUT /resources/space/s2 {'parent':'customer/rival'}
         cat may read space/s2
         """);
 }

@@ -89,11 +89,14 @@ public class SelfInterestTests
         PUT /roles/no {'policies':[{'effect':'deny','actions':['export'],'type':'space','ids':['s1']}]}
         PUT /roles/registrar {'policies':[{'permission':'admin','type':'entity'}]}
         PUT /users/eve {'roles':['no','registrar']}
-        eve DELETE /resources/entity/e => 403 free you
-        eve PUT /resources/entity/f {'parent':'space/s2'}
-        eve DELETE /resources/entity/f
-        PUT /roles/no/users/tess
-        tess DELETE /resources/entity/e
+        eve DELETE /resources/entity/e
+        eve PUT /resources/entity/e {'parent':'space/s2'} => 403 free you
+        eve PUT /resources/entity/e {} => 403 free you
+        eve PUT /resources/entity/e {'parent':'space/s1'}
+        eve DELETE /resources/entity/e
+        PUT /resources/entity/e {'parent':'space/s2'}
+        eve DELETE /resources/entity/e
+        eve PUT /resources/entity/e {}
         """);
 
     [Fact]

@@ -30,6 +30,7 @@ public class StoredFormatTests
          """, "all/docs d, children/folders/f docs/d, placed/docs/folders d, referrers/news/n docs/d, owned/ben docs/d, granted/team docs/d, resources docs/d"),
         ("""'group_or_user_id':{'S':'#schema'},'type':{'S':'schema'},'authz_document':{'S':'{\"types\":{\"docs\":{\"parent\":\"folders\"}}}'}""", ""),
         ("'group_or_user_id':{'S':'#deleted/old'},'type':{'S':'deleted'},'authz_generation':{'N':'3'},'authz_by':{'S':'ben'}", ""),
+        ("'group_or_user_id':{'S':'#deleted/#resource/docs/old'},'type':{'S':'deleted'},'authz_by':{'S':'ben'},'authz_parent':{'S':'folders/f'}", ""),
     ];
 
     [Fact]

@@ -40,14 +40,14 @@ internal static class AnonymousEscape
             return;
         }
 
-        List<ChainNode> gained = [.. to.Nodes.Skip(1).Where(node => from?.Contains(RefOf(node)) != true)];
+        List<ChainNode> gained = [.. to.Nodes.Skip(1).Where(node => from?.Contains(node.Ref) != true)];
         var anonymous = await AnonymousAsync(change);
         var granted = Rules.Covering(anonymous, to).Where(rule => rule.Source == RuleSource.Grant && gained.Contains(to.Nodes[rule.Node])).Select(rule => rule.Actions);
         var byRole =
             from held in anonymous.Roles
             where held.Role.Scope is not { } scope || to.Contains(scope)
             from policy in held.Role.Policies
-            where !policy.IsDeny && gained.Any(node => RefOf(node) == held.Role.Scope || policy.Matches(node.Type, node.Id))
+            where !policy.IsDeny && gained.Any(node => node.Ref == held.Role.Scope || policy.Matches(node.Type, node.Id))
             select policy.Actions;
         await RefuseIfDeniedAsync(change, to, [.. granted, .. byRole]);
     }
@@ -60,42 +60,26 @@ internal static class AnonymousEscape
         }
 
         // A deny that public holds binds the anonymous caller too.
-        var bindAll = (await AnonymousAsync(change)).Roles.Select(held => held.Role.Id).ToHashSet();
-        foreach (var role in change.Actor.Principal.Roles.Select(held => held.Role).Where(role => !bindAll.Contains(role.Id)))
+        List<Role> bindAll = [.. (await AnonymousAsync(change)).Roles.Select(held => held.Role)];
+        var denies = change.Actor.Principal.Roles.Select(held => held.Role).Except(bindAll).SelectMany(role => role.Policies.Where(policy => policy.IsDeny).Select(deny => (role, deny))).ToList();
+        if (denies.Count == 0)
         {
-            foreach (var deny in role.Policies.Where(policy => policy.IsDeny))
+            return;
+        }
+
+        // Opening a place and moving something there are each harmless alone, so each must notice the other.
+        change.Raise(SelfInterest.FenceOf(change.Actor));
+        bindAll.FindAll(role => role.Scope is not null).ForEach(role => change.RelyOn(role.Key));
+        var reach = new DenyReach(change.Actor, await change.Before.SchemaAsync());
+        foreach (var (role, deny) in denies.Where(held => opened.Any(held.deny.Actions.Overlaps)))
+        {
+            change.Serialize(SelfInterest.FenceOf(change.Actor));
+            if (await reach.MayApplyAsync(role, deny, target))
             {
-                // Opening a place and moving something there are each harmless alone.
-                change.Serialize(SelfInterest.FenceOf(change.Actor));
-                if (opened.Any(deny.Actions.Overlaps) && await MayApplyAtOrBeneathAsync(change.Actor, role, deny, target))
-                {
-                    throw Refusal.Forbidden($"This would free you from a deny, by opening to 'public' what you are denied on {target.Target} or beneath it. Ask an administrator to make the change.");
-                }
+                throw Refusal.Forbidden($"This would free you from a deny, by opening to 'public' what you are denied on {target.Target} or beneath it. Ask an administrator to make the change.");
             }
         }
     }
 
-    private static async Task<bool> MayApplyAtOrBeneathAsync(Actor actor, Role role, Policy deny, Chain target)
-    {
-        var top = RefOf(target.Target);
-        if (role.Scope is { } scope && !target.Contains(scope))
-        {
-            var inner = await actor.ChainAsync(scope);
-            return inner.Contains(top) && (target.FirstMatch(deny) >= 0 || await MayApplyAtOrBeneathAsync(actor, role, deny, inner));
-        }
-
-        var schema = await actor.Rows.SchemaAsync();
-        List<string> beneath = [.. schema.Types.Keys.Where(type => deny.IsAbout(type) && schema.AncestorTypes(type).Contains(top.Type))];
-        if (target.FirstMatch(deny) >= 0 || (beneath.Count > 0 && (deny.Ids is null || deny.Ids.Count > Limits.BatchItems / beneath.Count)))
-        {
-            return true;
-        }
-
-        var named = await ChainLoader.LoadAsync(actor.Rows, [.. from type in beneath from id in deny.Ids ?? [] select new Target(type, id)]);
-        return named.Any(chain => chain.Contains(top));
-    }
-
     private static ValueTask<Principal> AnonymousAsync(Change change) => change.Principals.LoadStrangerAsync(change.Before, signedIn: false);
-
-    private static ResourceRef RefOf(ChainNode node) => new(node.Type, node.Id ?? "");
 }

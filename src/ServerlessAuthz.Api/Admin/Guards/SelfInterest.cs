@@ -60,8 +60,8 @@ internal static class SelfInterest
         }
     }
 
-    /// <summary>Refuses a move that takes a resource, or anything beneath it, out from under one of the author's denies.</summary>
-    public static void CheckMove(Actor actor, Chain from, Chain to, bool canHaveChildren)
+    /// <summary>Whether a move takes a resource, or anything beneath it, out from under one of the author's denies.</summary>
+    public static bool MoveFrees(Actor actor, Chain from, Chain to, bool canHaveChildren)
     {
         foreach (var (role, _) in actor.IsAdministrator ? [] : actor.Principal.Roles)
         {
@@ -73,16 +73,18 @@ internal static class SelfInterest
                 var matched = from.FirstMatch(deny) >= 0;
                 if ((leavesScope && (matched || canHaveChildren)) || (matched && to.FirstMatch(deny) < 0 && (wasInScope || canHaveChildren)))
                 {
-                    throw FreesFromDeny();
+                    return true;
                 }
             }
         }
+
+        return false;
     }
 
     public static Refusal Elevates(Group group) =>
         Refusal.Forbidden($"Only the owner of '{group.Id}' or an administrator may add, promote or extend themselves in it, directly or through another group.");
 
-    private static Refusal FreesFromDeny() => Refusal.Forbidden("This would free you from a deny. Ask an administrator to make the change.");
+    public static Refusal FreesFromDeny() => Refusal.Forbidden("This would free you from a deny. Ask an administrator to make the change.");
 
     /// <summary>Until when each group and deny is held, by the longest-lasting way.</summary>
     private sealed class Standing

@@ -51,9 +51,8 @@ internal static class Hierarchy
         foreach (var node in above.Nodes)
         {
             // Every ancestor's fence, since a move of any of them counts the levels beneath it.
-            var ancestor = new ResourceRef(node.Type, node.Id ?? "");
-            change.RelyOn(RowKeys.Resource(ancestor));
-            change.Raise(Partitions.Children(ancestor));
+            change.RelyOn(RowKeys.Resource(node.Ref));
+            change.Raise(Partitions.Children(node.Ref));
         }
     }
 
@@ -72,7 +71,11 @@ internal static class Hierarchy
         await PlaceAsync(change, after, mayHaveChildren: true);
         change.Put(after);
         var to = await ChainLoader.LoadAsync(change, after.Ref);
-        SelfInterest.CheckMove(actor, from, to, canHaveChildren: !countMaps);
+        if (SelfInterest.MoveFrees(actor, from, to, canHaveChildren: !countMaps))
+        {
+            throw SelfInterest.FreesFromDeny();
+        }
+
         await AnonymousEscape.CheckPlaceAsync(change, from, to);
     }
 

@@ -1,6 +1,5 @@
 using ServerlessAuthz.Api.Admin.Changes;
 using ServerlessAuthz.Api.Admin.Guards;
-using ServerlessAuthz.Api.Admin.Roles;
 using ServerlessAuthz.Api.Admin.Users;
 using ServerlessAuthz.Api.Http;
 using ServerlessAuthz.Core.Documents;
@@ -62,11 +61,9 @@ internal static class ResourceChanges
 
         await Preconditions.CheckAsync(change, resource);
         await Hierarchy.RequireChildlessAsync(change, reference);
-
-        // For whoever may register the id again, a deletion is the first half of a move.
-        if (resource is not null && await MayRegisterAsync(change.Actor, reference))
+        if (resource is not null)
         {
-            SelfInterest.CheckMove(change.Actor, await change.Actor.ChainAsync(reference), Unplaced(reference), canHaveChildren: false);
+            await FormerPlaces.RememberAsync(change, resource);
         }
 
         change.Delete(key);
@@ -107,16 +104,12 @@ internal static class ResourceChanges
         }
     }
 
-    // A policy with 'except' matches the collection, so the id itself is asked about too.
-    private static async Task<bool> MayRegisterAsync(Actor actor, ResourceRef reference) =>
-        await actor.CanAsync(Actions.Admin, new(reference.Type)) && actor.Can(Actions.Admin, Unplaced(reference));
-
-    private static Chain Unplaced(ResourceRef reference) => new([new(reference.Type, reference.Id)], TypeDefinition.Undeclared);
-
     private static async Task<Resource> RegisterAsync(Change change, ResourceRef reference, ResourceDocument body)
     {
         var actor = change.Actor;
-        if (!await MayRegisterAsync(actor, reference))
+
+        // A policy with 'except' matches the collection, so the id itself is asked about too.
+        if (!await actor.CanAsync(Actions.Admin, new(reference.Type)) || !actor.Can(Actions.Admin, Chain.Unplaced(reference)))
         {
             throw actor.Refuse(await actor.ChainAsync(reference), $"Registering a chosen id takes 'admin' on all of '{reference.Type}'. POST generates an id.");
         }
@@ -129,7 +122,7 @@ internal static class ResourceChanges
         var chain = await ChainLoader.LoadAsync(change, reference);
         actor.Require(Actions.Admin, chain);
         await AnonymousEscape.CheckPlaceAsync(change, from: null, chain);
-        await LeftoverRoles.RequireNoneAsync(change, reference);
+        await FormerPlaces.CheckReturnAsync(change, resource);
         if (resource.Owner is not null)
         {
             await GuardNewOwnerAsync(change, chain);
