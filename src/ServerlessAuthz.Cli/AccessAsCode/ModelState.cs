@@ -9,14 +9,17 @@ internal sealed class ModelState : IEntitySource
 {
     private readonly Dictionary<string, Entity> _rows;
 
-    private ModelState(DateTimeOffset now, Dictionary<string, Entity> rows) => (Now, _rows) = (now, rows);
+    private ModelState(TimeProvider time, DateTimeOffset now, Dictionary<string, Entity> rows) => (Time, Now, _rows) = (time, now, rows);
+
+    /// <summary>The clock that <see cref="Now"/> came from. A rehearsal must run on the same one, or it sees other memberships as expired.</summary>
+    public TimeProvider Time { get; }
 
     public DateTimeOffset Now { get; }
 
     public Schema Schema => (Schema)_rows[RowKeys.Schema];
 
     /// <summary>Holds only what is there before anything is stored.</summary>
-    public static ModelState Empty(DateTimeOffset now) => new(now, BuiltInGroups.All.Append<Entity>(Schema.Empty).ToDictionary(entity => entity.Key));
+    public static ModelState Empty(TimeProvider time) => new(time, time.GetUtcNow(), BuiltInGroups.All.Append<Entity>(Schema.Empty).ToDictionary(entity => entity.Key));
 
     public Entity? Find(string key) => _rows.GetValueOrDefault(key);
 
@@ -49,7 +52,7 @@ internal sealed class ModelState : IEntitySource
 
     public void Remove(string key) => _rows.Remove(key);
 
-    public ModelState Copy() => new(Now, new(_rows));
+    public ModelState Copy() => new(Time, Now, new(_rows));
 
     public ValueTask<Entity?[]> GetAsync(IReadOnlyList<string> keys) => new([.. keys.Select(key => _rows.GetValueOrDefault(key))]);
 }

@@ -16,7 +16,7 @@ internal static class ModelTests
     {
         // A random id, so that no test passes because it names whoever loaded the model.
         var loader = new Operator(new(RandomText.Next()), IsBreakGlass: true);
-        var empty = ModelState.Empty(TimeProvider.System.GetUtcNow());
+        var empty = ModelState.Empty(TimeProvider.System);
         var stages = await StepOrder.DeniesLastAsync(empty, WantedModel.Of(model, empty, loader, prune: false).State, loader, live: false);
         using var sandbox = await Sandbox.OfAsync(empty, loader, cancellation);
         if (await Steps.SendAsync(stages, changes => sandbox.SendAllAsync(changes, cancellation)) is [_, ..] refusals)

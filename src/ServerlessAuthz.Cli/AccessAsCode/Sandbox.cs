@@ -30,7 +30,7 @@ internal sealed class Sandbox : IDisposable
     private readonly Dictionary<string, Operation> _operations;
     private readonly VerifiedToken _token;
 
-    private Sandbox(MemoryStore store, Operator actor)
+    private Sandbox(MemoryStore store, Operator actor, TimeProvider time)
     {
         var settings = new Dictionary<string, string?>
         {
@@ -39,7 +39,7 @@ internal sealed class Sandbox : IDisposable
             ["AUTHZ_AUDIENCE"] = "sandbox",
             ["AUTHZ_ADMINS"] = actor.IsBreakGlass ? actor.Id : null,
         };
-        _services = new ServiceCollection().AddLogging().AddAuthzApi(new SettingsReader(settings.GetValueOrDefault), store, TimeProvider.System).BuildServiceProvider();
+        _services = new ServiceCollection().AddLogging().AddAuthzApi(new SettingsReader(settings.GetValueOrDefault), store, time).BuildServiceProvider();
         _operations = _services.Operations().ToDictionary(operation => operation.Name);
         _token = new(actor.Caller, null);
     }
@@ -53,7 +53,7 @@ internal sealed class Sandbox : IDisposable
             await store.PutItemsAsync([.. Edges.Of(entity).DistinctBy(edge => edge.Key)], cancellation);
         }
 
-        return new(store, actor);
+        return new(store, actor, state.Time);
     }
 
     public async Task<IReadOnlyList<BulkResult>> SendAllAsync(IEnumerable<BulkItem> changes, CancellationToken cancellation)

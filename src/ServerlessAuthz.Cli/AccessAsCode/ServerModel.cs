@@ -21,7 +21,7 @@ internal sealed record ServerModel(ModelState State, Operator Actor, string? Bli
             throw new CommandException(Terminal.OneLine($"'{me.Id}' is no administrator, and would see only part of the model. Sign in as one."));
         }
 
-        var state = ModelState.Empty(time.GetUtcNow());
+        var state = ModelState.Empty(time);
         state.Put(new Schema(await api.GetAsync<SchemaDocument>("/v1/schema", cancellation)));
         await ListAsync<UserDocument>("/v1/users", user => Entities.From(user.Id!, user));
         await ListAsync<UserDocument>("/v1/users?deleted=true", user => new User(user.Id!) { Disabled = true, Deleted = true });

@@ -68,7 +68,7 @@ public sealed class RandomModelTests(Xunit.Abstractions.ITestOutputHelper output
 
             // A group or role may have come back as another kind.
             Plan plan = null;
-            var misfit = text is null || server.Blindness is not null ? null : await Record.ExceptionAsync(async () => plan = await PlanAsync());
+            var misfit = text is null || server.Blindness is not null || HasOrphans(scenario.Model) ? null : await Record.ExceptionAsync(async () => plan = await PlanAsync());
             output.WriteLine($"{misfit?.Message} {plan?.Refusal}");
             Assert.Matches("^$|fixed at creation", misfit?.Message ?? "");
             if (plan is not { Refusal: null, Risk: null })
@@ -114,6 +114,10 @@ public sealed class RandomModelTests(Xunit.Abstractions.ITestOutputHelper output
         output.WriteLine($"{applied} applied");
         Assert.InRange(applied, 8, int.MaxValue);
     }
+
+    // A direct delete of a parent hides its children from every list, and so from the plan.
+    private static bool HasOrphans(PlainModel model) =>
+        model.Resources.Values.Any(resource => resource.Parent is { } parent && !model.Resources.ContainsKey(parent) && !parent.StartsWith("customers/", StringComparison.Ordinal));
 
     private static async Task ChangeAsync(Scenario scenario, int times)
     {

@@ -113,7 +113,7 @@ internal sealed class WantedModel
 
     private void HandleTheRest(bool prune)
     {
-        var empty = ModelState.Empty(State.Now);
+        var empty = ModelState.Empty(State.Time);
         List<Entity> rest = [.. _stored.All<Entity>().Where(entity =>
             !_inFile.Contains(entity.Key) && entity is not User { Deleted: true } && !(empty.Find(entity.Key) is { } blank && Facts.Same(blank, entity)))];
         if (!prune)
