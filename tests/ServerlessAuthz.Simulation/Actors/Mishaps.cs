@@ -62,7 +62,7 @@ internal sealed class Mishaps(World world, IReadOnlyList<Container> containers)
             return;
         }
 
-        await RewindAsync(length, length == 0 ? _firstEmptiedAt!.Value : at);
+        await RewindAsync(length, length == 0 ? _firstEmptiedAt ?? at : at);
         world.Count(Seen.FeedRestored);
 
         // The hard case is a container that sleeps until the feed has grown past its position again.
